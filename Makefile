@@ -17,8 +17,9 @@ slides: book
 pdf: book
 	.venv/bin/python -m tools.pdf
 
-test: book
-	COURSE_SITE=_build/html .venv/bin/python -m pytest --nbval -n auto --maxprocesses 4 --dist loadscope
+# The order is that of testpaths: the chapters must run before the build that uses their outputs.
+test: .venv/installed
+	.venv/bin/python -m pytest --nbval -n auto --maxprocesses 4 --dist loadscope --no-loadscope-reorder
 
 lab: .venv/installed-lab
 	OPENBLAS_NUM_THREADS=1 .venv/bin/jupyter lab book/index.ipynb --ServerApp.root_dir=.

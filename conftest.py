@@ -8,10 +8,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow small ma
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_runtest_setup(item):
-    """Run each slider's function at every stop, unless the book's build has just done so."""
-    built = os.environ.get("COURSE_SITE") and item.path.parent == item.config.rootpath / "book"
-    os.environ["COURSE_SLIDERS"] = "live" if built else "check"
+def pytest_runtest_setup():
+    """Run each slider's function at every stop, whatever an earlier test asked for."""
+    os.environ["COURSE_SLIDERS"] = "check"
 
 
 def pytest_collectstart(collector):

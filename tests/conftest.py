@@ -11,12 +11,20 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from tools import handover
 from tools.notebooks import ROOT, write_pair
 
 KERNEL = {"name": "python3", "display_name": "3", "language": "python"}
 
 settings.register_profile("course", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("course")
+
+
+def pytest_collection_finish(session):
+    """If this run is going to build the book, nbval's run of each chapter serves the build too."""
+    reads_the_book = any("site" in getattr(item, "fixturenames", ()) for item in session.items)
+    if reads_the_book and not os.environ.get("COURSE_SITE"):
+        session.config.pluginmanager.register(handover)
 
 
 def build_book(source, output, **environment):
@@ -51,8 +59,13 @@ def site(tmp_path_factory):
     """The HTML book: the one that COURSE_SITE names, or else a fresh build."""
     if os.environ.get("COURSE_SITE"):
         return Path(os.environ["COURSE_SITE"]).resolve()
-    folder = built_once(tmp_path_factory, "book", lambda folder: build_book(ROOT, folder))
-    return folder / "_build" / "html"
+
+    def make(folder):
+        if (outputs := ROOT / "_build" / "outputs").exists():
+            shutil.copytree(outputs, folder / "_build" / "outputs")
+        return build_book(ROOT, folder)
+
+    return built_once(tmp_path_factory, "book", make) / "_build" / "html"
 
 
 @pytest.fixture(scope="session")

@@ -35,16 +35,18 @@ SLIDE_FAULTS = """() => {
 
 
 def executable() -> str | None:
-    names = [os.environ.get("COURSE_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
+    """The browser's path. The headless shell is Chromium without its windows, and is quicker."""
+    first = os.environ.get("COURSE_BROWSER", "chromium-headless-shell")
+    names = [first, "chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
-def chromium() -> Iterator[Any]:
+def chromium(*flags: str) -> Iterator[Any]:
     if (path := executable()) is None:
         raise SystemExit(MISSING)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, UNHINTED])
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, UNHINTED, *flags])
 
 
 def slide_faults(page: Any) -> Iterator[list[str]]:

@@ -45,10 +45,15 @@ def execute(notebook: Any, folder: Path) -> Any:
         store_widget_state=False,
         coalesce_streams=True,
     ).execute()
+    return without_kernel(notebook)
+
+
+def without_kernel(notebook: Any) -> Any:
+    """Strip a notebook that has just run of what made sense only while its kernel lived."""
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            for output in cell.outputs:  # without its kernel, a slider shows its starting frame
+            for output in cell.outputs:  # a slider then shows its starting frame
                 output.get("data", {}).pop(WIDGET_VIEW, None)
             cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
     return notebook

@@ -25,9 +25,9 @@ OVERLAY = "position:absolute;inset:0;width:100%;height:100%"
 
 
 def form() -> str:
-    """Where the output is going: a notebook ("live"), the book ("static") or a test ("check")."""
+    """Where the output goes: a notebook ("live"), the book ("static"), "both", or a "check"."""
     chosen = os.environ.get("COURSE_SLIDERS") or "live"
-    return check.choice("COURSE_SLIDERS", chosen, ("live", "static", "check"))
+    return check.choice("COURSE_SLIDERS", chosen, ("live", "static", "both", "check"))
 
 
 def check_figure(panels: Sequence[Axes], alt: str) -> None:
@@ -70,12 +70,12 @@ def show(*panels: Axes, alt: str) -> None:
     """Display finished panels as one figure, described by ``alt``."""
     check_figure(panels, alt)
     arrange_all(panels)
-    if form() == "static":
+    if form() in ("static", "both"):
         page = as_html(
             panels, [pictures.backdrop(axes) for axes in panels], [""] * len(panels), alt
         )
         display({"text/html": f'<div class="course-figure">{page}</div>'}, raw=True)
-    else:
+    if form() != "static":
         data, metadata = as_notebook(panels, alt, alt)
         display(data, metadata=metadata, raw=True)
 

@@ -51,13 +51,13 @@ def slider(*panels: Axes, alt: str, **scales: Steps) -> Callable[[Draw], Draw]:
 
     def decorate(draw: Draw) -> Draw:
         scene = Scene(panels, scales, _frozen(draw), alt)
-        if form() == "static":
+        if form() in ("static", "both"):
             display({"text/html": static.page(scene)}, raw=True)
-            return draw
         if form() == "check":
             for position in scene.positions():
                 scene.frame(position)
-        live.show_live(scene)
+        if form() != "static":
+            live.show_live(scene)
         return draw
 
     return decorate

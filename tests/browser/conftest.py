@@ -9,12 +9,15 @@ import pytest
 
 from tools.browser import MISSING, chromium, executable
 
+# Routing every request through Playwright would do as much, but it turns off the browser's cache.
+CUT_OFF = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+
 
 @pytest.fixture(scope="module")
 def browser():
     if executable() is None:
         pytest.skip(MISSING)
-    with chromium() as running:
+    with chromium(*CUT_OFF) as running:
         yield running
 
 
@@ -36,16 +39,15 @@ def new_page(browser, formulas, options):
     context = browser.new_context(**options)
     page = context.new_page()
 
-    def foreign(url):
-        return urlsplit(url).hostname not in ("127.0.0.1", None)
+    def note_if_foreign(request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            page.faults.append(f"asked for {request.url}")
 
-    def block(route):
-        page.faults.append(f"asked for {route.request.url}")
-        route.abort()
-
-    context.route(foreign, block)
+    context.on("request", note_if_foreign)
     if not formulas:  # setting them takes most of the time
-        context.route("**/mathjax/*", lambda route: route.fulfill(body=""))
+        devtools = context.new_cdp_session(page)
+        devtools.send("Network.enable")
+        devtools.send("Network.setBlockedURLs", {"urls": ["*/mathjax/*"]})
     page.on("pageerror", lambda error: page.faults.append(str(error)))
     page.on("response", lambda r: r.status >= 400 and page.faults.append(f"missing {r.url}"))
     return page

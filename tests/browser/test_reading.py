@@ -86,7 +86,9 @@ def test_search_finds_a_chapter(visit, address):
     assert page.faults == []
 
 
-def test_a_request_to_another_host_would_be_seen(visit, address):
+def test_a_request_to_another_host_would_be_stopped_and_seen(visit, address):
     page = visit(f"{address}/book/bibliography.html")
-    page.evaluate(f"fetch('{address.replace('127.0.0.1', 'localhost')}/index.html').catch(() => 0)")
+    answered = "url => fetch(url, {mode: 'no-cors'}).then(() => true, () => false)"
+    assert page.evaluate(answered, f"{address}/index.html") and page.faults == []
+    assert not page.evaluate(answered, f"{address.replace('127.0.0.1', 'localhost')}/index.html")
     assert len(page.faults) == 1

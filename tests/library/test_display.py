@@ -83,7 +83,7 @@ def test_the_widget_redraws():
     assert BeautifulSoup(figure.value, "html.parser").svg != before
 
 
-@pytest.mark.parametrize("form", ["check", "static"])
+@pytest.mark.parametrize("form", ["check", "static", "both"])
 def test_a_function_that_raises_at_one_stop_fails_its_cell(monkeypatch, form):
     monkeypatch.setenv("COURSE_SLIDERS", form)
     with pytest.raises(ZeroDivisionError, match="sliders stood at {'k': 3}"):

@@ -20,6 +20,7 @@ from ..notebooks import execute
 LIBRARY = Path(course_lib.__file__).parent
 
 
+@functools.cache
 def _imported(code: str, package: str = "") -> set[str]:
     """The parts of course_lib that ``code`` imports. "*" stands for all of them."""
     try:
@@ -58,7 +59,9 @@ def library_files(cells: Iterable[str]) -> list[Path]:
 @functools.cache
 def _environment() -> list[str]:
     """Python's version, and that of everything installed."""
-    return [sys.version, *sorted({f"{each.name} {each.version}" for each in distributions()})]
+    # Importing setuptools puts its own copies of some packages on the path.
+    installed = distributions(path=[place for place in sys.path if not place.endswith("_vendor")])
+    return [sys.version, *sorted({f"{each.name} {each.version}" for each in installed})]
 
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
@@ -91,9 +94,13 @@ def fill_outputs(notebook: NotebookNode, folder: Path, store: Path) -> bool:
             cell.outputs = nbformat.from_dict(outputs)
         notebook.metadata["language_info"] = kept["language"]
         return False
-    execute(notebook, folder)
+    keep_outputs(execute(notebook, folder), key, store)
+    return True
+
+
+def keep_outputs(notebook: NotebookNode, key: str, store: Path) -> None:
+    """Store what ``notebook`` put out, under the fingerprint that it had before it ran."""
     kept = {"fingerprint": key, "language": notebook.metadata["language_info"]}
     kept["outputs"] = [cell.outputs for cell in code_cells(notebook)]
     store.parent.mkdir(parents=True, exist_ok=True)
     store.write_text(json.dumps(kept), encoding="utf-8")
-    return True
