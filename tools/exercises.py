@@ -13,12 +13,7 @@ from course_checks.handin import sheets
 from grading import GradingError
 from grading.release import SOURCES, fingerprint, student_version
 
-from .notebooks import cells, execute, write_pair
-
-
-def twins(path: Path) -> list[Path]:
-    """Those of a notebook's two files that exist."""
-    return [twin for twin in (path.with_suffix(".ipynb"), path.with_suffix(".md")) if twin.exists()]
+from .notebooks import cells, execute, twins, write_pair
 
 
 def is_worked(path: Path) -> bool:

@@ -23,10 +23,14 @@ def prose(notebook: Any) -> str:
     return "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
 
 
+def twins(path: Path) -> list[Path]:
+    """Those of a notebook's two files that exist."""
+    return [twin for twin in (path.with_suffix(".ipynb"), path.with_suffix(".md")) if twin.exists()]
+
+
 def by_age(path: Path) -> list[Path]:
-    """Those of a notebook's twins that exist, the one edited last at the end."""
-    twins = [path.with_suffix(suffix) for suffix in (".ipynb", ".md")]
-    return sorted((twin for twin in twins if twin.exists()), key=lambda twin: twin.stat().st_mtime)
+    """A notebook's twins, the one edited last at the end."""
+    return sorted(twins(path), key=lambda twin: twin.stat().st_mtime)
 
 
 def newest(path: Path) -> Any:
