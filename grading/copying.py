@@ -23,7 +23,8 @@ _HOLDERS = 8  # answers remembered for each run of words, which keeps the cost l
 _FORMULA = re.compile(r"\$\$.*?\$\$|\$[^$]*\$|\\begin\{.*?\\end\{\w+\*?\}", re.DOTALL)
 _MARKERS = re.compile(r"### (?:BEGIN|END) SOLUTION|\*\*Marking guide\.\*\*")
 _MEDDLING = re.compile(
-    r"COURSE_GRADING|import course_checks|course_checks\.\w|course_restore_check|solutions[/\\]"
+    r"COURSE_GRADING|course_restore_check|solutions[/\\]|course_checks\.(?!(?:check|rehearse)\()\w"
+    r"|import course_checks(?! *(?:#|$))|\bcourse_checks *[,)]"
     r"|from course_checks import (?!(?:check|rehearse|[, ])+(?:#|$))"
 )
 

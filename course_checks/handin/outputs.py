@@ -130,8 +130,12 @@ def _best(data: dict[str, str]) -> _Piece:
         or data.get("text/latex", "")
     )
     if markdown:
-        whole = all(address.startswith("data:") for address in PICTURE.findall(markdown))
-        return _Piece("text/markdown", inert(markdown), "" if whole else "a linked picture")
+        lost = ""
+        if not all(address.startswith("data:") for address in PICTURE.findall(markdown)):
+            lost = "a linked picture"
+        elif "text/markdown" not in data and "<script" in data.get("text/html", "").lower():
+            lost = "whatever its script would add"
+        return _Piece("text/markdown", inert(markdown), lost)
     if _WIDGET in data:
         widget = data.get("text/plain", "")
         if re.search(r"\b(HTML|HTMLMath|Image|Canvas|FigureWidget)\(", widget):

@@ -98,8 +98,10 @@ def _decode(data: bytes, notes: list[str]) -> str:
 
 
 def _twin(text: str) -> dict[str, Any]:
-    import jupytext  # which a student who hands in the notebook itself may not have
-
+    try:
+        import jupytext  # which a student who hands in the notebook itself may not have
+    except ImportError:
+        raise Unreadable("can be read only with Jupytext: pip install jupytext") from None
     try:
         return jupytext.reads(_text(text), fmt="md:myst")
     except Exception as error:  # jupytext passes on whatever its Markdown and YAML parsers raise

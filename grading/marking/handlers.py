@@ -42,6 +42,11 @@ class Handler(JupyterHandler):
     def book(self) -> Gradebook:
         return Gradebook(database_url(self.root))
 
+    def on_finish(self) -> None:
+        """Formgrader keeps the marks that it has read, and would go on showing the old ones."""
+        if (theirs := self.settings.get("nbgrader_gradebook")) is not None:
+            theirs.db.expire_all()
+
     def entry(self, sheet: str, key: str) -> roster.Entry:
         for entry in roster.load(self.root):
             if (entry.sheet, entry.key) == (sheet, key):
@@ -59,9 +64,15 @@ class Overview(Handler):
     def get(self) -> None:
         entries = roster.load(self.root)
         sheets: dict[str, list[tuple[Question, int, int]]] = {}
+        overrides: dict[str, list[tuple[str, str, str]]] = {}
         with self.book() as book:
             for sheet in sorted({entry.sheet for entry in entries}):
-                keys = {entry.key for entry in entries if entry.sheet == sheet}
+                keys = {entry.key: entry.student for entry in entries if entry.sheet == sheet}
+                overrides[sheet] = sorted(
+                    (keys[grade.student.id], grade.name, grade.notebook_id)
+                    for grade in questions.outdated_overrides(book, sheet)
+                    if grade.student.id in keys
+                )
                 sheets[sheet] = []
                 for question in questions.questions(self.root, sheet):
                     marks = [
@@ -69,7 +80,7 @@ class Overview(Handler):
                     ]
                     waiting = sum(map(questions.is_waiting, marks))
                     sheets[sheet].append((question, waiting, len(marks)))
-        self.page("overview.html.j2", sheets=sheets)
+        self.page("overview.html.j2", sheets=sheets, overrides=overrides)
 
 
 class OneQuestion(Handler):

@@ -106,6 +106,18 @@ def answers(root: Path, book: Gradebook, question: Question) -> list[Answer]:
     return found
 
 
+def outdated_overrides(book: Gradebook, sheet: str) -> list[Grade]:
+    """The checks whose score a marker set, for code that has changed since."""
+    flagged = (
+        book.db.query(Grade)
+        .join(SubmittedNotebook, SubmittedNotebook.id == Grade.notebook_id)
+        .join(SubmittedAssignment, SubmittedAssignment.id == SubmittedNotebook.assignment_id)
+        .filter(SubmittedAssignment.assignment_id == book.find_assignment(sheet).id)
+        .filter(Grade.needs_manual_grade, Grade.manual_score.is_not(None))
+    )
+    return [grade for grade in flagged if grade.cell_type == "code"]
+
+
 def mark(book: Gradebook, grade: Grade, score: float | None, comment: str) -> None:
     """Save a mark as Formgrader does. With no score, the answer goes back to how it was graded."""
     if score is not None and not 0 <= score <= grade.max_score:

@@ -68,7 +68,11 @@ def test_the_model_answer_is_noted_wherever_it_is(room):
 @pytest.mark.parametrize(
     ("line", "noted"),
     [
-        ("import course_checks", True),
+        ("import course_checks as c", True),
+        ("import course_checks\nprint(course_checks.EXERCISES)", True),
+        ("import course_checks\nsetattr(course_checks, 'check', print)", True),
+        ("import course_checks\ncourse_checks.check = print", True),
+        ("import course_checks\ncourse_checks.rehearse('01_sample.ipynb')", False),
         ("from course_checks import EXERCISES", True),
         ("from course_checks.sheet_01 import turning", True),
         ("open('../solutions/01_sample.ipynb')", True),

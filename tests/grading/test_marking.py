@@ -10,9 +10,11 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from nbgrader.api import Gradebook
 from playwright.sync_api import expect
 
 from grading.__main__ import main
+from grading.gradebook import database_url
 from grading.marking.__main__ import main as mark
 from tools.browser import MISSING, chromium, executable
 
@@ -141,6 +143,20 @@ def test_marks_typed_for_the_class_reach_formgrader_and_the_upload(page, site_of
     with zipfile.ZipFile(room.root / "sheet%201" / "upload-feedback.zip") as archive:
         assert archive.namelist() == ["a_1_91_feedback.html", "b_LATE_2_94_feedback.html"]
         assert b"And &lt;zero&gt;?" in archive.read("b_LATE_2_94_feedback.html")
+
+
+def test_an_overridden_check_of_changed_code_is_listed_until_it_is_resolved(page, site_of_marks):
+    with Gradebook(database_url(site_of_marks.room.root / "sheet%201" / "gradebook")) as book:
+        overridden = book.find_grade("double_check", "01_sample", "01_sample", "canvas-2")
+        overridden.manual_score, overridden.needs_manual_grade = 1, True
+        book.db.commit()
+    page.goto(f"{site_of_marks.url}marking")
+    page.get_by_role("link", name="b (2): double_check").click()
+    with page.expect_response(lambda response: response.request.method == "PUT"):
+        page.locator("button:visible", has_text="Resolve").click()
+    page.goto(f"{site_of_marks.url}marking")
+    expect(page.get_by_role("link", name="A proof")).to_be_visible()
+    expect(page.get_by_role("link", name="double_check")).to_have_count(0)
 
 
 def test_marking_before_grading_says_so(tmp_path, capsys):

@@ -40,7 +40,7 @@ def cleared(wait):
         ({"text/latex": "$x$", "text/plain": "<Math>"}, {"text/markdown": "$x$"}),
         ({"text/markdown": "*a* <script>"}, {"text/markdown": "*a* < script>"}),
         (
-            {"text/html": "<table><tr><th>ε<th>a|b<tr><td>&lt;u><script>f()</script>"},
+            {"text/html": "<table><tr><th>ε<th>a|b<tr><td>&lt;u><style>td {}</style>"},
             {"text/markdown": "| ε | a\\|b |\n| --- | --- |\n| < u> |  |"},
         ),
     ],
@@ -63,6 +63,7 @@ def test_a_drawing_is_kept_only_inside_an_img():
     [
         ({"application/vnd.plotly.v1+json": "{}"}, "plotly"),
         ({"text/html": "<script>draw()</script>"}, "text/html"),
+        ({"text/html": "<p>My result: <SCRIPT>write(42)</script>"}, "its script"),
         ({"text/html": "<p>Look: <iframe src=a.pdf>"}, "a linked picture"),
         ({WIDGET: "{}", "text/plain": "VBox(children=(HTML(value='"}, "a widget"),
         ({"image/png": "A" * 200}, "pictures beyond"),
@@ -73,6 +74,11 @@ def test_what_cannot_be_kept_is_named(data, lost, monkeypatch):
     monkeypatch.setattr(outputs, "MAX_PICTURE_BYTES", 100)
     (what,) = after(shown(data)).lost
     assert lost in what
+
+
+def test_the_text_beside_a_script_is_kept_and_the_script_is_not():
+    (output,) = after(shown({"text/html": "<p>My result: <script>write(42)</script>"})).kept
+    assert output.data == {"text/markdown": "My result:"}
 
 
 FIRST, SECOND = (

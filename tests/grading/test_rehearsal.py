@@ -73,6 +73,12 @@ def test_the_cell_that_the_sheet_gives_runs_in_a_notebook(room, real_checks):
     assert said.count("Checks: 11 of 11 points.") == 1
 
 
+def test_a_twin_without_jupytext_says_what_to_install(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "jupytext", None)
+    assert rehearsal.main([str(SOURCES.parent / "01_matrix.md")]) == 2
+    assert "pip install jupytext" in capsys.readouterr().err
+
+
 def test_a_rehearsal_left_in_a_sheet_does_nothing_when_graded(monkeypatch, capsys):
     monkeypatch.setenv("COURSE_GRADING", "1")
     rehearse("absent.ipynb")
